@@ -12,7 +12,7 @@ import { loadPlatform } from "../files/platform-file.js";
 import { replaySaved } from "../files/saved-findings.js";
 import { writeShard } from "../files/shards.js";
 import { staleDeviations } from "../files/witnesses.js";
-import { keepHeapLevel } from "../host/heap.js";
+import { tuneHeapForSearch } from "../host/heap.js";
 import type { Choice } from "../implementations/choice.js";
 import { withImplementation } from "../implementations/open.js";
 import { WorkerPool } from "../implementations/workers.js";
@@ -175,7 +175,7 @@ class Campaign {
 export async function runCampaign(options: CampaignOptions): Promise<RunReport> {
   const platform = options.platform === undefined ? undefined : loadPlatform(options.platform);
   const accepted = options.accept === undefined ? undefined : new AcceptedFailures(options.accept);
-  keepHeapLevel();
+  tuneHeapForSearch();
   const progress = new Progress();
   progress.say("starting");
   try {

@@ -1,9 +1,9 @@
 import { setFlagsFromString } from "node:v8";
 
-/**
- * A search keeps little alive, but V8 lets garbage pile up to several times that, and by a factor
- * that drifts. Fixing the factor keeps a long run's memory level.
- */
-export function keepHeapLevel(): void {
+/** Fits V8's garbage collector to a search, which keeps one batch alive and then drops all of it. */
+export function tuneHeapForSearch(): void {
+  // V8 lets garbage pile up by a factor that drifts. Fixing it keeps a long run's memory level.
   setFlagsFromString("--heap-growing-percent=60");
+  // If a batch outlives a few collections, V8 may take all steps for long-lived, which halves the speed.
+  setFlagsFromString("--no-allocation-site-pretenuring");
 }

@@ -1,7 +1,7 @@
 /** A worker of the pool. Its first line of input chooses the implementation, and each further line is a job. */
 import { createInterface } from "node:readline";
 import { LocalRunner } from "../engine/batch.js";
-import { keepHeapLevel } from "../host/heap.js";
+import { tuneHeapForSearch } from "../host/heap.js";
 import { messageOf } from "../scenario/errors.js";
 import { openImplementation } from "./open.js";
 import type { WorkerAnswer } from "./workers.js";
@@ -17,7 +17,7 @@ async function answerTo(line: string): Promise<WorkerAnswer> {
   }
 }
 
-keepHeapLevel();
+tuneHeapForSearch();
 // Exiting through process.exit() is what ends the implementation.
 process.on("SIGTERM", () => process.exit());
 process.stdout.on("error", () => process.exit());
