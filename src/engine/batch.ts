@@ -80,10 +80,12 @@ function rulesReached(
 export async function outcomesOf(
   implementation: Implementation,
   scenarios: readonly Scenario[],
+  likely?: readonly Outcome[],
 ): Promise<Outcome[]> {
   const outcomes: Outcome[] = [];
   while (outcomes.length < scenarios.length && !outcomes.at(-1)?.fault?.costly) {
-    outcomes.push(...(await implementation.run(scenarios.slice(outcomes.length))));
+    const done = outcomes.length;
+    outcomes.push(...(await implementation.run(scenarios.slice(done), undefined, likely?.slice(done))));
   }
   return outcomes;
 }
@@ -107,12 +109,11 @@ export class LocalRunner implements BatchRunner {
     };
     const arbitrary = new DrawnScenarios(new ScenarioArbitrary(judge.spec, options));
     const drawn = fc.sample(arbitrary, { seed: job.seed, numRuns: job.scenarios });
+    const scenarios = drawn.map(([scenario]) => scenario);
+    const expected = drawn.map(([, outcome]) => outcome);
     const outcomes = implementation.isModel
-      ? drawn.map(([, expected]) => expected)
-      : await outcomesOf(
-          implementation,
-          drawn.map(([scenario]) => scenario),
-        );
+      ? expected
+      : await outcomesOf(implementation, scenarios, expected);
     const batch = this.judged(job, judge, drawn, outcomes);
     if (job.survey && judge.compares) batch.rules.push(...rulesReached(judge, drawn, outcomes));
     return batch;

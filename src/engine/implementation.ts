@@ -27,8 +27,11 @@ export interface Implementation {
   /**
    * Runs scenarios in order, each from a fresh boot. It may stop after one that ends in a fault,
    * and return fewer outcomes.
+   *
+   * @param likely - what the model made of each. The code under test never sees it. Observations
+   * that turn out equal to these may be returned as these very objects, which saves building them.
    */
-  run(scenarios: readonly Scenario[], timeoutMs?: number): Promise<Outcome[]>;
+  run(scenarios: readonly Scenario[], timeoutMs?: number, likely?: readonly Outcome[]): Promise<Outcome[]>;
   /** Judges what it recorded on the side during a search. It may save files in the folder. */
   audit?(folder: string): Promise<Audit>;
   close(): Promise<void>;

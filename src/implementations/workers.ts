@@ -4,6 +4,7 @@ import { ownScript } from "../host/children.js";
 import { StartError } from "../scenario/errors.js";
 import type { Choice } from "./choice.js";
 import { Channel } from "./process/channel.js";
+import { JsonWire } from "./process/json-wire.js";
 
 export type WorkerAnswer = { readonly batch: Batch } | { readonly error: string };
 
@@ -19,7 +20,7 @@ class Worker {
   constructor(choice: Choice) {
     // SIGKILL would give it no chance to end its own children.
     const command = { ...ownScript("./worker-main", import.meta.url, []), stopSignal: "SIGTERM" as const };
-    this.channel = new Channel(command, {
+    this.channel = new Channel(command, new JsonWire(), {
       onMessage: (message) => this.hear(message as WorkerAnswer),
       onLoss: (cause) => {
         this.loss = new StartError(`a worker was lost: ${cause}`);

@@ -4,6 +4,7 @@ import { Durations } from "../../src/generators/idle/durations.js";
 import { wakePattern } from "../../src/generators/idle/patterns.js";
 import { Random } from "../../src/generators/random.js";
 import { buildCached } from "../../src/implementations/kernel-tree/build.js";
+import { PackedWire } from "../../src/implementations/kernel-tree/packed/packed-wire.js";
 import { collectSources, OWN_FOLDER } from "../../src/implementations/kernel-tree/sources.js";
 import { processImplementation } from "../../src/implementations/process/process.js";
 import { modelOf } from "../../src/profiles/profile.js";
@@ -28,7 +29,7 @@ const METHOD =
   `Both sides make the same ${CALLS} idle calls: ${PATTERNS} of the generator's wake patterns, ${ROUNDS} times over, on Skylake's ` +
   `${states.length} sleeping states, and their decisions must agree. The model runs IdleCpu.idle (select, enter, reflect, and ` +
   "the observation), given the latency limit. The C is Linux 6.12's cpuidle_select, cpuidle_enter and cpuidle_reflect at -O2 " +
-  "with bounds checks, which also read the limit and keep the usage counters; it reads structs, and no JSON is timed. " +
+  "with bounds checks, which also read the limit and keep the usage counters; it reads structs, and no message is timed. " +
   `CPU time, best of ${TRIALS}.`;
 
 function makeInputs() {
@@ -98,6 +99,7 @@ export default async function benchGovernors() {
     { program: await buildCached(sources), args: [] },
     "Linux 6.12",
     60_000,
+    PackedWire,
   );
   try {
     const inputs = makeInputs();

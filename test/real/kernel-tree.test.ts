@@ -76,13 +76,29 @@ describe("a one-line edit", () => {
     ["if (value == 0) *(int *)0 = 1;", "crash", /NULL pointer/],
     ["while (value == 0) barrier();", "hang", /soft lockup/],
     ["if (value == 0) spin_lock(&pm_qos_lock);", "hang", /deadlock/],
+    ["while (value == 0) trace_pm_qos_add_request(value);", "hang", /goes on adding to "traced"/],
     ["WARN_ON(value == 0);", "divergence", /warned/],
+    ["if (value == 0) trace_pm_qos_add_request(-2147483648);", "divergence", /request -2147483648/],
   ])("that adds %s is a %s", async (line, kind, message) => {
     const tree = editedTree(trees["6.12"], QOS, /\ttrace_pm_qos_add_request/, `${line}$&`);
     expect(freshFindings(await check(tree, ["--suite", "qos"]))).toMatchObject([
       { kind, message: expect.stringMatching(message), steps: [{ value: 0 }] },
     ]);
   });
+});
+
+test("a platform whose labels are not ASCII runs as any other", async () => {
+  const states = ["\u5f85\u673a", "C2 \u{1f4a4}"].map((name, at) => ({
+    name,
+    exitLatencyNs: at * 1000,
+    targetResidencyNs: at * 5000,
+  }));
+  const cwd = scratch({ "p.json": JSON.stringify({ name: "\u0100 \u20ac", cpus: 1, idle: [{ states }] }) });
+  const run = await check(trees["6.12"], ["--suite", "menu", "--platform", "p.json", "--runs", "200"], {
+    cwd,
+  });
+  expect(run.json()).toMatchObject({ scenarios: 200 });
+  expect(freshFindings(run)).toEqual([]);
 });
 
 describe("the build", () => {

@@ -5,6 +5,7 @@ import { SUITE_IDS } from "../../profiles/registry.js";
 import { StartError } from "../../scenario/errors.js";
 import { processImplementation } from "../process/process.js";
 import { buildCached } from "./build.js";
+import { PackedWire } from "./packed/packed-wire.js";
 import { type Release, releaseOf } from "./release.js";
 import { collectSources, OWN_FOLDER, type Sources } from "./sources.js";
 
@@ -63,6 +64,7 @@ export async function kernelTreeImplementation(
     { program, args: [] },
     `Linux ${version} in ${tree}`,
     timeoutMs,
+    PackedWire,
   );
   const { suites = [], newGovernors: users = [] } = running.capabilities;
   if (governors.length > 0 && users.length === 0) {

@@ -1,35 +1,28 @@
-/** One life of a child process, as JSON lines out and JSON lines in. */
+/** One life of a child process, as messages out and messages in. */
 import { type Child, type CommandLine, startChild, stopChild } from "../../host/children.js";
-import { jsonLines } from "./json-lines.js";
-import { MAX_LINE_BYTES } from "./protocol.js";
+import { Garbled, type Receiver, type Wire } from "./wire.js";
 
-export interface Listener {
-  onMessage(message: unknown): void;
+export interface Listener extends Omit<Receiver, "isOpen"> {
   /** Called at most once, and nothing is heard after it. */
   onLoss(cause: string): void;
 }
 
 const LOG_TAIL_CHARS = 2000;
-const EXCERPT_CHARS = 120;
 /** The end of output and the exit arrive in either order. The exit status says more. */
 const EXIT_GRACE_MS = 200;
 
-function excerpt(text: string): string {
-  return JSON.stringify(text.length > EXCERPT_CHARS ? `${text.slice(0, EXCERPT_CHARS)}...` : text);
-}
-
-export class Channel {
+export class Channel implements Receiver {
+  isOpen = true;
   private readonly child: Child;
-  private isOpen = true;
-  private partialLine = "";
   private logTail = "";
 
   constructor(
     command: CommandLine,
+    private readonly wire: Wire,
     private readonly listener: Listener,
   ) {
     this.child = startChild(command);
-    this.child.stdout.setEncoding("utf8").on("data", (text: string) => this.receive(text));
+    this.child.stdout.on("data", (chunk: Buffer) => this.receive(chunk));
     this.child.stderr.setEncoding("utf8").on("data", (text: string) => {
       this.logTail = (this.logTail + text).slice(-LOG_TAIL_CHARS);
     });
@@ -43,7 +36,15 @@ export class Channel {
   }
 
   send(messages: readonly object[]): void {
-    this.child.stdin.write(jsonLines(messages));
+    this.child.stdin.write(this.wire.encode(messages));
+  }
+
+  likelyMessage(): object | undefined {
+    return this.listener.likelyMessage?.();
+  }
+
+  onMessage(message: unknown): void {
+    this.listener.onMessage(message);
   }
 
   /** Ends the process, and words a cause with what else is known. */
@@ -51,8 +52,8 @@ export class Channel {
     this.isOpen = false;
     stopChild(this.child);
     for (const stream of [this.child.stdin, this.child.stdout, this.child.stderr]) stream.destroy();
-    const half =
-      this.partialLine === "" ? "" : `, leaving half a line on stdout: ${excerpt(this.partialLine)}`;
+    const leftOver = this.wire.leftOver();
+    const half = leftOver === undefined ? "" : `, leaving ${leftOver}`;
     const log = this.logTail.trim() === "" ? "" : `\nIts stderr ended with:\n${this.logTail.trimEnd()}`;
     return cause + half + log;
   }
@@ -73,30 +74,12 @@ export class Channel {
     if (this.isOpen) this.listener.onLoss(this.abandon(cause));
   }
 
-  private receive(text: string): void {
-    let start = 0;
-    for (let end = text.indexOf("\n"); end >= 0 && this.isOpen; end = text.indexOf("\n", start)) {
-      const line = this.partialLine + text.slice(start, end);
-      this.partialLine = "";
-      start = end + 1;
-      this.deliver(line);
-    }
-    if (!this.isOpen) return;
-    this.partialLine += text.slice(start);
-    if (this.partialLine.length <= MAX_LINE_BYTES) return;
-    this.partialLine = "";
-    this.lose(`it flooded stdout with a line of over ${MAX_LINE_BYTES / 2 ** 20} MiB`);
-  }
-
-  private deliver(line: string): void {
-    if (line.trim() === "") return;
-    let message: unknown;
+  private receive(chunk: Buffer): void {
     try {
-      message = JSON.parse(line.replace(/^\uFEFF/, ""));
-    } catch {
-      this.lose(`it printed ${excerpt(line)} on stdout, which is not JSON; logs belong on stderr`);
-      return;
+      this.wire.decode(chunk, this);
+    } catch (error) {
+      if (!(error instanceof Garbled)) throw error;
+      this.lose(error.message);
     }
-    this.listener.onMessage(message);
   }
 }

@@ -7,7 +7,9 @@ import type { Scenario } from "../../scenario/scenario.js";
 import type { Fault, Outcome } from "../../scenario/step.js";
 import { formatPath, schemaProblem } from "../../scenario/validate.js";
 import { Channel } from "./channel.js";
+import { JsonWire } from "./json-wire.js";
 import { type Answer, AnswerSchema, type Hello, HelloSchema, PROTOCOL_VERSION } from "./protocol.js";
+import type { Wire } from "./wire.js";
 
 /** Starting can take longer than a scenario: an interpreter has to load, a script may build. */
 const MIN_START_TIMEOUT_MS = 10_000;
@@ -16,6 +18,7 @@ const MS_PER_THOUSAND_STEPS = 100;
 
 interface Request {
   readonly scenarios: readonly Scenario[];
+  readonly likely: readonly Outcome[] | undefined;
   readonly firstId: number;
   readonly timeoutMs: number;
   readonly outcomes: Outcome[];
@@ -57,10 +60,12 @@ class Client {
     private readonly command: CommandLine,
     private readonly label: string,
     private readonly timeoutMs: number,
+    private readonly NewWire: new () => Wire,
   ) {}
 
   start(): Promise<Hello> {
-    this.channel = new Channel(this.command, {
+    this.channel = new Channel(this.command, new this.NewWire(), {
+      likelyMessage: () => this.likelyAnswer(),
       onMessage: (message) => this.hear(message),
       onLoss: (cause) => this.lost("crash", cause),
     });
@@ -71,12 +76,16 @@ class Client {
     });
   }
 
-  run(scenarios: readonly Scenario[], baseTimeoutMs = this.timeoutMs): Promise<Outcome[]> {
+  run(
+    scenarios: readonly Scenario[],
+    baseTimeoutMs = this.timeoutMs,
+    likely?: readonly Outcome[],
+  ): Promise<Outcome[]> {
     if (scenarios.length === 0) return Promise.resolve([]);
     return new Promise((resolve, reject) => {
       const longest = scenarios.reduce((most, { steps }) => Math.max(most, steps.length), 0);
       const timeoutMs = baseTimeoutMs + Math.floor(longest / 1000) * MS_PER_THOUSAND_STEPS;
-      const request = { scenarios, firstId: this.nextId, timeoutMs, outcomes: [], resolve, reject };
+      const request = { scenarios, likely, firstId: this.nextId, timeoutMs, outcomes: [], resolve, reject };
       this.nextId += scenarios.length;
       this.requests.push(request);
       if (!this.channel) this.restart();
@@ -102,6 +111,17 @@ class Client {
     // A failure to start reaches the callers through their requests.
     this.start().catch(() => undefined);
     for (const request of this.requests) this.send(request);
+  }
+
+  private likelyAnswer(): Answer | undefined {
+    const [request] = this.requests;
+    const outcome = request?.likely?.[request.outcomes.length];
+    return (
+      outcome && {
+        id: request.firstId + request.outcomes.length,
+        observations: outcome.observations as object[],
+      }
+    );
   }
 
   private hear(message: unknown): void {
@@ -192,15 +212,16 @@ export async function processImplementation(
   command: CommandLine,
   label: string,
   timeoutMs = DEFAULT_TIMEOUT_MS,
+  NewWire: new () => Wire = JsonWire,
 ): Promise<Implementation> {
-  const client = new Client(command, label, timeoutMs);
+  const client = new Client(command, label, timeoutMs, NewWire);
   const hello = await client.start();
   const { name = label, profile } = hello;
   return {
     name,
     profile,
     capabilities: capabilitiesOf(hello),
-    run: (scenarios, limitMs) => client.run(scenarios, limitMs),
+    run: (scenarios, limitMs, likely) => client.run(scenarios, limitMs, likely),
     close: () => client.close(),
   };
 }

@@ -4,7 +4,6 @@ import { CapabilitiesSchema } from "../../scenario/capabilities.js";
 import { oneOf } from "../../scenario/fields.js";
 
 export const PROTOCOL_VERSION = 1;
-export const MAX_LINE_BYTES = 64 * 2 ** 20;
 
 export const HelloSchema = Type.Object({
   type: Type.Literal("hello"),

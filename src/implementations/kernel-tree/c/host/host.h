@@ -1,5 +1,5 @@
 /*
- * What the process around the kernel code offers it: the request's JSON, a way to report what was
+ * What the process around the kernel code offers it: the request as a tree, a way to report what was
  * seen, memory, and a way out. Only plain C types appear, so both sides can include this.
  */
 #ifndef HOST_H
@@ -16,18 +16,35 @@ struct json {
 	const char *key;
 	/* Of an object: a bit for each length that one of its keys has. */
 	unsigned long long key_lengths;
-	/* A number, a boolean, or the length of a string. */
+	/* A number, a boolean, the length of a string, or how many members there are. */
 	long long number;
 	const char *text;
 	const struct json *first;
 	const struct json *next;
 };
 
-/* Decodes strings in place. The result lasts until the scenario ends. */
-const struct json *json_parse(char *line);
 /* NULL for a field that is absent or null. */
-const struct json *json_find(const struct json *object, const char *key, size_t length);
-long long json_to_integer(const struct json *value, long long fallback);
+static inline const struct json *json_find(const struct json *object, const char *key, size_t length)
+{
+	/* Most fields that are asked for are absent. */
+	if (!object || !(object->key_lengths >> (length % 64) & 1))
+		return NULL;
+	for (const struct json *member = object->first; member; member = member->next) {
+		if (member->key_length == length && !__builtin_memcmp(member->key, key, length))
+			return member->kind == JSON_NULL ? NULL : member;
+	}
+	return NULL;
+}
+
+long long decimal_value(const char *text);
+
+static inline long long json_to_integer(const struct json *value, long long fallback)
+{
+	if (!value)
+		return fallback;
+	/* Values past 2^53 travel as strings. */
+	return value->kind == JSON_STRING ? decimal_value(value->text) : value->number;
+}
 
 #define json_get(object, key) json_find(object, key, sizeof(key) - 1)
 #define json_integer_or(object, key, fallback) json_to_integer(json_get(object, key), fallback)
@@ -36,12 +53,24 @@ long long json_to_integer(const struct json *value, long long fallback);
 #define json_for_each(item, array) \
 	for (const struct json *item = (array) ? (array)->first : NULL; item; item = item->next)
 
-/* Fields of the current step's observation. */
+/* Fields of the current step's observation. Their names are literals. */
 void see_integer(const char *field, long long value);
 void see_flag(const char *field, bool value);
 void see_text(const char *field, const char *text, size_t length);
-/* Adds a piece of JSON to a list. */
-void see_item(const char *field, const char *format, ...) __attribute__((format(printf, 2, 3)));
+
+/* A number, unless it has text. */
+struct seen_field {
+	const char *name;
+	long long number;
+	const char *text;
+};
+
+/* Each adds an item to a field that is a list. A format has %s, %d, %u and %x, with a width such as 08. */
+void see_listed_integer(const char *field, long long value);
+void see_listed_text(const char *field, const char *format, ...) __attribute__((format(printf, 2, 3)));
+void see_listed_fields(const char *field, const struct seen_field *fields);
+#define see_listed_record(field, ...) see_listed_fields(field, (const struct seen_field[]){ __VA_ARGS__, { NULL } })
+
 /* Nothing is seen between a call with true and one with false. They nest. */
 void see_nothing(bool blind);
 
@@ -71,7 +100,7 @@ struct step_handler {
 void machine_boot(const char *suite, const struct json *platform);
 void machine_begin_step(const struct json *step);
 void machine_end_step(void);
-/* Adds "suites" and "newGovernors" to the hello, with see_item(). */
+/* Adds "suites" and "newGovernors" to the hello, with see_listed_text(). */
 void machine_describe(void);
 
 #endif

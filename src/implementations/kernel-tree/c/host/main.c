@@ -21,6 +21,10 @@ extern const struct step_handler __start_step_table[], __stop_step_table[];
 /* Present in a build for gcov. The reset would wipe its counters. */
 void __gcov_dump(void) __attribute__((weak));
 
+static struct {
+	struct members fields, observations, fault;
+} *answer;
+
 static sigjmp_buf scenario_end;
 static const char *fault_kind;
 static char fault_message[256];
@@ -82,8 +86,6 @@ static const struct step_handler *handler_of(const struct json *call)
 
 static void run_steps(const struct json *request)
 {
-	const char *opening = "{";
-
 	in_kernel = true;
 	machine_boot(json_text(request, "suite"), json_get(request, "platform"));
 	json_for_each(step, json_get(request, "steps")) {
@@ -91,46 +93,41 @@ static void run_steps(const struct json *request)
 		machine_begin_step(step);
 		handler_of(json_get(step, "call"))->run(step);
 		machine_end_step();
-		output_text(opening);
-		output_seen(true);
-		output_text("}");
-		opening = ",{";
+		pack_members(&answer->observations, NULL, JSON_OBJECT, seen_fields());
 	}
 	in_kernel = false;
 }
 
 static void answer_run(const struct json *request)
 {
-	output_text("{\"id\":");
-	output_integer(json_integer(request, "id"));
-	output_text(",\"observations\":[");
-	if (!sigsetjmp(scenario_end, 0)) {
+	if (!sigsetjmp(scenario_end, 0))
 		run_steps(request);
-		output_text("]}\n");
-		return;
+	pack_number(&answer->fields, "id", JSON_NUMBER, json_integer(request, "id"));
+	pack_members(&answer->fields, "observations", JSON_ARRAY, &answer->observations);
+	if (fault_kind) {
+		forget_members(seen_fields());
+		pack_text(&answer->fault, "kind", fault_kind, strlen(fault_kind));
+		pack_text(&answer->fault, "message", fault_message, strlen(fault_message));
+		pack_members(&answer->fields, "fault", JSON_OBJECT, &answer->fault);
 	}
-	output_forget_seen();
-	output_text("],\"fault\":{\"kind\":");
-	output_string(fault_kind, strlen(fault_kind));
-	output_text(",\"message\":");
-	output_string(fault_message, strlen(fault_message));
-	output_text("}}\n");
-	output_flush();
+	output_message(&answer->fields);
+	if (fault_kind)
+		output_flush();
 }
 
 static void answer_hello(void)
 {
+	see_text("type", "hello", strlen("hello"));
+	see_integer("protocol", 1);
 	for (const struct step_handler *handler = __start_step_table; handler < __stop_step_table; handler++)
-		see_item("calls", "\"%s\"", handler->call);
+		see_listed_text("calls", "%s", handler->call);
 	machine_describe();
-	output_text("{\"type\":\"hello\",\"protocol\":1");
-	output_seen(false);
-	output_text("}\n");
+	output_message(seen_fields());
 }
 
-static void answer(char *line)
+static void serve(const struct frame *frame)
 {
-	const struct json *request = json_parse(line);
+	const struct json *request = request_unpack(frame);
 
 	if (!strcmp(json_text(request, "type"), "hello"))
 		answer_hello();
@@ -143,31 +140,47 @@ static void answer(char *line)
 		output_flush();
 }
 
+/* Returns how many bytes the whole frames among these took. */
+static size_t serve_whole_frames(const char *bytes, size_t length)
+{
+	size_t done = 0;
+
+	while (length - done >= sizeof(struct frame)) {
+		const struct frame *frame = (const struct frame *)(bytes + done);
+
+		if (length - done < frame_bytes(frame))
+			break;
+		serve(frame);
+		done += frame_bytes(frame);
+	}
+	return done;
+}
+
 int main(void)
 {
 	size_t capacity = 0, length = 0;
 	char *input = NULL;
 
+	answer = calloc(1, sizeof(*answer));
+	request_init();
+	seen_init();
 	output_init();
 	memory_init();
 	catch_signals();
 	for (;;) {
-		char *line, *end;
 		ssize_t count;
+		size_t done;
 
 		if (capacity - length < READ_BYTES)
 			input = realloc(input, capacity = 2 * capacity + READ_BYTES);
 		count = read(STDIN_FILENO, input + length, READ_BYTES);
 		if (count <= 0)
 			return 0;
-		line = input;
-		end = input + length;
 		length += count;
-		for (; (end = memchr(end, '\n', input + length - end)); line = ++end)
-			answer(line);
-		length -= line - input;
-		if (line != input)
-			memmove(input, line, length);
+		done = serve_whole_frames(input, length);
+		length -= done;
+		if (done)
+			memmove(input, input + done, length);
 		output_flush();
 	}
 }

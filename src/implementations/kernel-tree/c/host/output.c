@@ -1,173 +1,116 @@
-/* Collects what a step does, and writes answers. */
-#include <stdarg.h>
-#include <stdio.h>
+/* Packs answers, and writes them. */
 #include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
 
 #include "private.h"
 
-#define MAX_LISTS 8
-#define MAX_ITEM_BYTES 256
-/* A loop that traces for ever must not take all memory before it is seen to hang. */
-#define MAX_LIST_BYTES (4 << 20)
-
-struct buffer {
-	char *bytes;
-	size_t length, capacity;
-};
+/* A power of two, and several times as many as there are literals that name a field. */
+#define NAME_SLOTS 1024
 
 static struct {
-	struct buffer answers, fields, lists[MAX_LISTS];
-} *buffers;
+	struct buffer frames, new_names;
+	/* Hashed by address. A name is numbered by its first use. */
+	struct { const char *literal; uint16_t number; } names[NAME_SLOTS];
+	uint16_t name_count;
+} *output;
 
-static const char *list_names[MAX_LISTS];
-static int list_count, blindness;
-
-static inline void append(struct buffer *buffer, const char *bytes, size_t length)
+static void grow(struct buffer *buffer, size_t length)
 {
-	if (buffer->length + length > buffer->capacity) {
-		buffer->capacity = 2 * (buffer->length + length);
-		buffer->bytes = realloc(buffer->bytes, buffer->capacity);
-		if (!buffer->bytes)
-			abort();
-	}
+	buffer->capacity = 2 * length;
+	buffer->bytes = realloc(buffer->bytes, buffer->capacity);
+	if (!buffer->bytes)
+		abort();
+}
+
+static inline void append(struct buffer *buffer, const void *bytes, size_t length)
+{
+	if (!length)
+		return;
+	if (buffer->length + length > buffer->capacity)
+		grow(buffer, buffer->length + length);
 	memcpy(buffer->bytes + buffer->length, bytes, length);
 	buffer->length += length;
 }
 
-static void append_integer(struct buffer *buffer, long long value)
+static void move(struct buffer *to, struct buffer *from)
 {
-	char digits[24], *end = digits + sizeof(digits), *at = end;
-	unsigned long long rest = value < 0 ? -(unsigned long long)value : value;
-
-	do {
-		*--at = '0' + rest % 10;
-	} while (rest /= 10);
-	if (value < 0)
-		*--at = '-';
-	append(buffer, at, end - at);
+	append(to, from->bytes, from->length);
+	from->length = 0;
 }
 
-static void append_string(struct buffer *buffer, const char *text, size_t length)
+static uint16_t number_of(const char *name)
 {
-	char escape[8];
+	size_t slot = (size_t)name % NAME_SLOTS;
 
-	append(buffer, "\"", 1);
-	for (const unsigned char *at = (const unsigned char *)text; length > 0; at++, length--) {
-		if (*at < ' ' || *at > '~' || *at == '"' || *at == '\\')
-			append(buffer, escape, sprintf(escape, "\\u%04x", *at));
-		else
-			append(buffer, (const char *)at, 1);
+	while (output->names[slot].literal && output->names[slot].literal != name)
+		slot = (slot + 1) % NAME_SLOTS;
+	if (!output->names[slot].literal) {
+		append(&output->new_names, name, strlen(name) + 1);
+		output->names[slot].literal = name;
+		output->names[slot].number = output->name_count++;
 	}
-	append(buffer, "\"", 1);
+	return output->names[slot].number;
 }
 
-static struct buffer *begin_field(const char *field)
+void pack_number(struct members *into, const char *name, enum json_kind kind, long long number)
 {
-	append(&buffers->fields, ",\"", 2);
-	append(&buffers->fields, field, strlen(field));
-	append(&buffers->fields, "\":", 2);
-	return &buffers->fields;
+	struct cell cell = { kind, name ? number_of(name) : 0, number };
+
+	append(&into->cells, &cell, sizeof(cell));
+	into->count++;
 }
 
-void see_nothing(bool blind)
+void pack_text(struct members *into, const char *name, const char *text, size_t length)
 {
-	blindness += blind ? 1 : -1;
+	pack_number(into, name, JSON_STRING, length);
+	append(&into->text, text, length);
 }
 
-void see_integer(const char *field, long long value)
+void pack_members(struct members *into, const char *name, enum json_kind kind, struct members *members)
 {
-	if (!blindness)
-		append_integer(begin_field(field), value);
+	pack_number(into, name, kind, members->count);
+	move(&into->cells, &members->cells);
+	move(&into->text, &members->text);
+	members->count = 0;
 }
 
-void see_flag(const char *field, bool value)
+void forget_members(struct members *members)
 {
-	if (!blindness)
-		append(begin_field(field), value ? "true" : "false", value ? 4 : 5);
-}
-
-void see_text(const char *field, const char *text, size_t length)
-{
-	if (!blindness)
-		append_string(begin_field(field), text, length);
-}
-
-void see_item(const char *field, const char *format, ...)
-{
-	char item[MAX_ITEM_BYTES];
-	va_list arguments;
-	int list = 0;
-
-	if (blindness)
-		return;
-	while (list < list_count && strcmp(list_names[list], field))
-		list++;
-	if (list == list_count) {
-		list_names[list_count++] = field;
-		buffers->lists[list].length = 0;
-	}
-	if (buffers->lists[list].length > MAX_LIST_BYTES)
-		fault("hang", "it goes on adding to \"%s\" without end", field);
-	va_start(arguments, format);
-	vsnprintf(item, sizeof(item), format, arguments);
-	va_end(arguments);
-	append(&buffers->lists[list], buffers->lists[list].length ? "," : "[", 1);
-	append(&buffers->lists[list], item, strlen(item));
-}
-
-void output_seen(bool opens_object)
-{
-	struct buffer *fields = &buffers->fields;
-
-	for (int list = 0; list < list_count; list++) {
-		append(begin_field(list_names[list]), buffers->lists[list].bytes, buffers->lists[list].length);
-		append(fields, "]", 1);
-	}
-	if (fields->length)
-		append(&buffers->answers, fields->bytes + opens_object, fields->length - opens_object);
-	fields->length = list_count = 0;
-}
-
-void output_forget_seen(void)
-{
-	buffers->fields.length = list_count = 0;
+	members->count = members->cells.length = members->text.length = 0;
 }
 
 void output_init(void)
 {
-	buffers = calloc(1, sizeof(*buffers));
+	output = calloc(1, sizeof(*output));
 }
 
-void output_text(const char *text)
+void output_message(struct members *fields)
 {
-	append(&buffers->answers, text, strlen(text));
-}
+	struct cell record = { JSON_OBJECT, 0, fields->count };
+	struct frame frame = { FRAME_MAGIC, sizeof(record) + fields->cells.length, output->new_names.length, fields->text.length };
 
-void output_string(const char *text, size_t length)
-{
-	append_string(&buffers->answers, text, length);
-}
-
-void output_integer(long long value)
-{
-	append_integer(&buffers->answers, value);
+	append(&output->frames, &frame, sizeof(frame));
+	append(&output->frames, &record, sizeof(record));
+	move(&output->frames, &fields->cells);
+	move(&output->frames, &output->new_names);
+	move(&output->frames, &fields->text);
+	fields->count = 0;
 }
 
 size_t output_pending(void)
 {
-	return buffers->answers.length;
+	return output->frames.length;
 }
 
 void output_flush(void)
 {
-	for (size_t done = 0; done < buffers->answers.length;) {
-		ssize_t written = write(STDOUT_FILENO, buffers->answers.bytes + done, buffers->answers.length - done);
+	for (size_t done = 0; done < output->frames.length;) {
+		ssize_t written = write(STDOUT_FILENO, output->frames.bytes + done, output->frames.length - done);
 
 		if (written < 0)
 			exit(1);
 		done += written;
 	}
-	buffers->answers.length = 0;
+	output->frames.length = 0;
 }

@@ -1,5 +1,8 @@
 /* Shared by the files of the host side only. */
+#include <stdarg.h>
+
 #include "host.h"
+#include "packed.h"
 
 /*
  * Every global is put back to its first value before each scenario; that is what a fresh boot is.
@@ -10,12 +13,37 @@ void memory_reset(void);
 /* Like scenario_memory(), but neither zeroed nor searched for pointers. */
 void *request_memory(size_t size);
 
+void request_init(void);
+/* The result lasts until the scenario ends. */
+const struct json *request_unpack(const struct frame *frame);
+
+struct buffer {
+	char *bytes;
+	size_t length, capacity;
+};
+
+/* The members of a list or a record, packed. */
+struct members {
+	size_t count;
+	struct buffer cells, text;
+};
+
+/* Each adds a member. The name is a literal, or NULL in a list. */
+void pack_number(struct members *into, const char *name, enum json_kind kind, long long number);
+void pack_text(struct members *into, const char *name, const char *text, size_t length);
+/* Leaves the members empty. */
+void pack_members(struct members *into, const char *name, enum json_kind kind, struct members *members);
+void forget_members(struct members *members);
+
 void output_init(void);
-void output_text(const char *text);
-void output_string(const char *text, size_t length);
-void output_integer(long long value);
+/* Queues a message with these fields, and leaves them empty. */
+void output_message(struct members *fields);
 void output_flush(void);
 size_t output_pending(void);
-/* Writes what has been seen as fields, each after a comma unless it opens an object. */
-void output_seen(bool opens_object);
-void output_forget_seen(void);
+
+/* Returns the length, and writes no NUL. */
+size_t format_text(char *into, size_t size, const char *format, va_list arguments);
+
+void seen_init(void);
+/* What has been seen since the last call, as fields. The caller empties them. */
+struct members *seen_fields(void);

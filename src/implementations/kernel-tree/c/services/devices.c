@@ -14,7 +14,7 @@ static DEFINE_PER_CPU(struct device *, cpu_device);
 
 static void set_latency_tolerance(struct device *dev, s32 value)
 {
-	see_item("toleranceSet", "%d", value);
+	see_listed_integer("toleranceSet", value);
 }
 
 static const struct json *description_of(const char *name)

@@ -90,7 +90,7 @@ void machine_boot(const char *name, const struct json *platform)
 void machine_describe(void)
 {
 	for (const struct suite *suite = __start_suite_table; suite < __stop_suite_table; suite++)
-		see_item("suites", "\"%s\"", suite->name);
+		see_listed_text("suites", "%s", suite->name);
 	set_up_cpus(NULL);
 	describe_governors();
 }

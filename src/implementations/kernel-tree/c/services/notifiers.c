@@ -54,7 +54,7 @@ static int report(struct notifier_block *block, unsigned long value, void *data)
 {
 	struct listener *listener = container_of(block, struct listener, block);
 
-	see_item("notified", "{\"list\":\"%s\",\"notifier\":%lld,\"value\":%d}", listener->list, listener->number, (int)value);
+	see_listed_record("notified", { "list", .text = listener->list }, { "notifier", listener->number }, { "value", (int)value });
 	return 0;
 }
 

@@ -27,10 +27,10 @@ enum dev_pm_qos_req_type dev_qos_type_named(const char *name)
 
 void trace_update(const char *event, int action, int before, int after)
 {
-	see_item("traced", "\"%s %s %d %d\"", event, action_names[action], before, after);
+	see_listed_text("traced", "%s %s %d %d", event, action_names[action], before, after);
 }
 
 void trace_device_request(const char *event, const char *device, int type, int value)
 {
-	see_item("traced", "\"%s %s %s %d\"", event, device, type_names[type], value);
+	see_listed_text("traced", "%s %s %s %d", event, device, type_names[type], value);
 }

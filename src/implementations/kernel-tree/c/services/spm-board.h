@@ -27,7 +27,7 @@ extern struct board {
 	int writes_to_lose, stale_polls, errors, references;
 } board;
 
-#define see_io(format, ...) see_item("io", "\"" format "\"", ##__VA_ARGS__)
+#define see_io(...) see_listed_text("io", __VA_ARGS__)
 
 void build_board(const struct json *platform);
 int bind_device(struct platform_driver *driver, struct platform_device *device);

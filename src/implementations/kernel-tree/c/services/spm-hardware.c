@@ -34,7 +34,7 @@ void writel_relaxed(u32 value, void *address)
 	struct saw *saw = saw_at(address, &word);
 	bool is_lost = board.writes_to_lose-- > 0;
 
-	see_io("%s saw%d 0x%03zx 0x%08x", is_lost ? "lost" : "write", saw->index, word * sizeof(u32), value);
+	see_io("%s saw%d 0x%03x 0x%08x", is_lost ? "lost" : "write", saw->index, (u32)(word * sizeof(u32)), value);
 	if (!is_lost)
 		saw->registers[word] = value;
 }

@@ -3,7 +3,7 @@ void trace_update(const char *event, int action, int before, int after);
 void trace_device_request(const char *event, const char *device, int type, int value);
 void trace_cpu_idle_miss(unsigned int cpu, int state, bool below);
 
-#define trace_request(event, value) see_item("traced", "\"%s %d\"", event, value)
+#define trace_request(event, value) see_listed_text("traced", "%s %d", event, value)
 #define trace_pm_qos_add_request(value) trace_request("pm_qos_add_request", value)
 #define trace_pm_qos_update_request(value) trace_request("pm_qos_update_request", value)
 #define trace_pm_qos_remove_request(value) trace_request("pm_qos_remove_request", value)

@@ -120,17 +120,22 @@ void boot_governor(const char *name, const struct json *platform)
 		register_driver(general_table, unnamed);
 }
 
+static void see_governors(const char *field)
+{
+	struct cpuidle_governor *governor;
+	char name[CPUIDLE_NAME_LEN + 1] = "";
+
+	list_for_each_entry(governor, &cpuidle_governors, governor_list)
+		see_listed_text(field, "%s", (char *)memcpy(name, governor->name, CPUIDLE_NAME_LEN));
+}
+
 /* The caller tells the modelled governors among "suites" from new ones. */
 void describe_governors(void)
 {
-	struct cpuidle_governor *governor;
-
 	run_initcalls(true);
-	list_for_each_entry(governor, &cpuidle_governors, governor_list)
-		see_item("newGovernors", "\"%.*s\"", CPUIDLE_NAME_LEN, governor->name);
+	see_governors("newGovernors");
 	run_initcalls(false);
-	list_for_each_entry(governor, &cpuidle_governors, governor_list)
-		see_item("suites", "\"%.*s\"", CPUIDLE_NAME_LEN, governor->name);
+	see_governors("suites");
 }
 
 static struct cpuidle_device *device_of(const struct json *step)

@@ -57,8 +57,9 @@ static void see_new_idle_devices(void)
 		if (!drv || is_reported[cpu])
 			continue;
 		is_reported[cpu] = true;
-		see_item("registered", "{\"cpu\":%u,\"states\":%d,\"wfiLatencyUs\":%u,\"wfiResidencyUs\":%u}", cpu,
-			 drv->state_count, drv->states[0].exit_latency, drv->states[0].target_residency);
+		see_listed_record("registered", { "cpu", cpu }, { "states", drv->state_count },
+				  { "wfiLatencyUs", drv->states[0].exit_latency },
+				  { "wfiResidencyUs", drv->states[0].target_residency });
 	}
 }
 

@@ -1,0 +1,146 @@
+/** Reads frames. Code under test that writes over the harness's memory can make them say anything. */
+import { Garbled } from "../../process/wire.js";
+import * as format from "./format.js";
+
+// Local constants are folded into the compiled code, and imported ones are not.
+const {
+  BOOLEAN,
+  CELL_BYTES,
+  IS_LITTLE_ENDIAN,
+  KIND_AT,
+  LIST,
+  NAME_AT,
+  NULL,
+  NUMBER,
+  NUMBER_AT,
+  RECORD,
+  STRING,
+} = format;
+
+/** Far more than any answer has, and far less than would use up the stack. */
+const MAX_DEPTH = 16;
+
+export interface Frame {
+  readonly cells: DataView;
+  readonly newNames: string;
+  readonly text: string;
+}
+
+function damaged(): Garbled {
+  return new Garbled("its answer is damaged; something wrote over the harness's memory");
+}
+
+function fieldCount(record: Readonly<Record<string, unknown>>): number {
+  let count = 0;
+  for (const field in record) if (record[field] !== undefined) count++;
+  return count;
+}
+
+export class Unpacker {
+  private readonly names: string[] = [];
+  /** The same for equal names, so that a field that comes twice is noticed. */
+  private readonly nameBits: number[] = [];
+  private cells: DataView = new DataView(new ArrayBuffer(0));
+  private cellBytes = 0;
+  private next = 0;
+  private text = "";
+
+  /** What the frame says. That is `likely` itself if the two are equal, whatever the order of their fields. */
+  read({ cells, newNames, text }: Frame, likely?: object): unknown {
+    if (newNames !== "") for (const name of newNames.split("\0").slice(0, -1)) this.define(name);
+    this.cells = cells;
+    this.cellBytes = cells.byteLength;
+    this.next = 0;
+    this.text = "";
+    // Joining the strings and comparing once is far cheaper than comparing each.
+    if (likely && this.matches(this.take(), likely) && this.next === this.cellBytes && this.text === text)
+      return likely;
+    this.next = 0;
+    this.text = text;
+    const message = this.value(this.take(), 0);
+    if (this.next < this.cellBytes || this.text !== "") throw damaged();
+    return message;
+  }
+
+  private define(name: string): void {
+    // A string that has been a key is interned, and is found in a record without being read.
+    this.names.push(Object.keys({ [name]: 0 })[0]);
+    this.nameBits.push(1 << this.names.indexOf(name));
+  }
+
+  /** Of a string, only the length. It adds the string to `text`. */
+  private matches(cell: number, wanted: unknown): boolean {
+    const kind = this.cells.getUint16(cell + KIND_AT, IS_LITTLE_ENDIAN);
+    const number = this.cells.getFloat64(cell + NUMBER_AT, IS_LITTLE_ENDIAN);
+    if (typeof wanted === "number") return kind === NUMBER && number === wanted;
+    if (typeof wanted === "boolean") return kind === BOOLEAN && (number !== 0) === wanted;
+    if (typeof wanted === "string") {
+      this.text += wanted;
+      return kind === STRING && number === wanted.length;
+    }
+    if (typeof wanted !== "object" || wanted === null) return kind === NULL && wanted === null;
+    return Array.isArray(wanted)
+      ? kind === LIST && number === wanted.length && this.matchesItems(wanted)
+      : kind === RECORD && this.matchesFields(number, wanted as Record<string, unknown>);
+  }
+
+  private matchesItems(items: readonly unknown[]): boolean {
+    for (let at = 0; at < items.length; at++) if (!this.matches(this.take(), items[at])) return false;
+    return true;
+  }
+
+  private matchesFields(count: number, record: Readonly<Record<string, unknown>>): boolean {
+    if (count !== fieldCount(record)) return false;
+    for (let left = count, met = 0; left > 0; left--) {
+      const cell = this.take();
+      const name = this.nameOf(cell);
+      if (met & this.nameBits[name] || !this.matches(cell, record[this.names[name]])) return false;
+      met |= this.nameBits[name];
+    }
+    return true;
+  }
+
+  /** It takes a string from the start of `text`. */
+  private value(cell: number, depth: number): unknown {
+    const kind = this.cells.getUint16(cell + KIND_AT, IS_LITTLE_ENDIAN);
+    const number = this.cells.getFloat64(cell + NUMBER_AT, IS_LITTLE_ENDIAN);
+    if (kind === NUMBER) return number;
+    if (kind === BOOLEAN) return number !== 0;
+    if (kind === NULL) return null;
+    if (kind === STRING && number <= this.text.length) {
+      const string = this.text.slice(0, number);
+      this.text = this.text.slice(number);
+      return string;
+    }
+    if (depth > MAX_DEPTH || (kind !== LIST && kind !== RECORD)) throw damaged();
+    return kind === LIST ? this.items(number, depth + 1) : this.fields(number, depth + 1);
+  }
+
+  private items(count: number, depth: number): unknown[] {
+    const items: unknown[] = [];
+    while (items.length < count) items.push(this.value(this.take(), depth));
+    return items;
+  }
+
+  private fields(count: number, depth: number): object {
+    const record: Record<string, unknown> = {};
+    for (let left = count; left > 0; left--) {
+      const cell = this.take();
+      record[this.names[this.nameOf(cell)]] = this.value(cell, depth);
+    }
+    return record;
+  }
+
+  private nameOf(cell: number): number {
+    const name = this.cells.getUint16(cell + NAME_AT, IS_LITTLE_ENDIAN);
+    if (name >= this.names.length) throw damaged();
+    return name;
+  }
+
+  private take(): number {
+    const cell = this.next;
+    this.next += CELL_BYTES;
+    if (this.next > this.cellBytes) throw damaged();
+    return cell;
+  }
+}
