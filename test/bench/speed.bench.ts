@@ -1,17 +1,15 @@
 /** Steps a second, and how the cost of a step grows. Times are this process's CPU time unless a figure says otherwise. */
-import { execFileSync } from "node:child_process";
-import { mkdtempSync, rmSync } from "node:fs";
-import { tmpdir } from "node:os";
-import { join } from "node:path";
 import fc from "fast-check";
 import { DrawnScenarios, ScenarioArbitrary } from "../../src/engine/arbitrary.js";
 import { Judge } from "../../src/engine/judge.js";
 import { loadPlatform } from "../../src/files/platform-file.js";
-import { shippedPath } from "../../src/files/shipped.js";
+import { tuneHeapForSearch } from "../../src/host/heap.js";
 import { specNamed } from "../../src/profiles/registry.js";
 import { kernelTree } from "../support/trees.js";
 import { stockSteps } from "./stock.js";
+import { ratesInTurns } from "./turns.js";
 
+const TREE_SUITES = ["qos", "dev-qos", "menu", "teo", "ladder", "haltpoll", "spm"];
 const SKYLAKE = loadPlatform("skylake");
 const PLATFORMS = {
   qos: { cpus: 1 },
@@ -114,59 +112,31 @@ function growth() {
   return [...longer, ...wider, busier];
 }
 
-/** The built command's own figure, by the clock. */
-function commandRate(args, launcher = []) {
-  const out = mkdtempSync(join(tmpdir(), "pmconform-bench-"));
-  const [program, ...rest] = [
-    ...launcher,
-    process.execPath,
-    shippedPath("dist", "cli", "main.js"),
-    "check",
-    "--seed",
-    "1",
-    "--json",
-    "--out",
-    out,
-    ...args,
-  ];
-  const { steps, seconds } = JSON.parse(execFileSync(program, rest, { encoding: "utf8" }));
-  rmSync(out, { recursive: true });
-  return steps / seconds;
+async function inTurns(name, atLeast, ...contest) {
+  const [rate, baseRate] = await ratesInTurns(...contest);
+  const detail = `${Math.round(rate)} and ${Math.round(baseRate)} steps/s`;
+  return { name, value: rate / baseRate, unit: "times", atLeast, detail };
 }
 
-/** A shared host changes speed from minute to minute, so the two sides take turns, and the middle round counts. */
-function inTurns(name, measure, measureBase, atLeast) {
-  const rounds = [1, 2, 3].map(() => [measure(), measureBase()]).sort((a, b) => a[0] / a[1] - b[0] / b[1]);
-  const [rate, baseRate] = rounds[1];
-  return {
-    name,
-    value: rate / baseRate,
-    unit: "times",
-    atLeast,
-    detail: `${Math.round(rate)} and ${Math.round(baseRate)} steps/s`,
-  };
-}
-
-function throughTree(tree, name, suites, time, atLeast) {
-  const onOneCore = (...args) =>
-    commandRate(["--suite", suites, "--time", time, "--workers", "1", ...args], ["taskset", "-c", "0"]);
-  return inTurns(
-    `${name}: --kernel-tree against the model alone, on one core`,
-    () => onOneCore("--kernel-tree", tree),
-    onOneCore,
-    atLeast,
-  );
+async function throughTree() {
+  const tree = await kernelTree("6.12");
+  const figures = [];
+  for (const suites of [TREE_SUITES, ...TREE_SUITES.map((suite) => [suite])]) {
+    const alone = ["--suite", suites.join(), "--workers", "1"];
+    const sides = [[...alone, "--kernel-tree", tree], alone];
+    const name = `${suites.length > 1 ? "all its suites" : suites}: --kernel-tree against the model alone, on one core`;
+    figures.push(await inTurns(name, 0.5, sides, 10, ["taskset", "-c", "0"]));
+  }
+  return figures;
 }
 
 export default async function speed() {
-  const tree = await kernelTree("6.12");
-  const withWorkers = (count) => () =>
-    commandRate(["--suite", "qos,menu,teo", "--time", "15s", "--workers", count]);
+  tuneHeapForSearch();
+  const workers = ["2", "1"].map((count) => ["--suite", "qos,menu,teo", "--workers", count]);
   return [
     ...Object.entries(PLATFORMS).map(againstStock),
-    throughTree(tree, "all its suites", "qos,dev-qos,menu,teo,ladder,haltpoll,spm", "10s", 0.5),
-    throughTree(tree, "qos, whose model is the quickest", "qos", "4s"),
+    ...(await throughTree()),
     ...growth(),
-    inTurns("two workers against one", withWorkers("2"), withWorkers("1"), 1.7),
+    await inTurns("two workers against one", 1.7, workers, 20),
   ];
 }
