@@ -17,7 +17,7 @@ import { kernelTree } from "../support/trees.js";
 const PATTERNS = 2048;
 const SLEEPS_PER_PATTERN = 32;
 const ROUNDS = 4;
-const TRIALS = 20;
+const TRIALS = 41;
 const CALLS = PATTERNS * SLEEPS_PER_PATTERN * ROUNDS;
 
 const states = PRESETS.find(({ id }) => id === "skylake").platform.idle[0].states.filter(
@@ -30,7 +30,7 @@ const METHOD =
   `${states.length} sleeping states, and their decisions must agree. The model runs IdleCpu.idle (select, enter, reflect, and ` +
   "the observation), given the latency limit. The C is Linux 6.12's cpuidle_select, cpuidle_enter and cpuidle_reflect at -O2 " +
   "with bounds checks, which also read the limit and keep the usage counters; it reads structs, and no message is timed. " +
-  `CPU time, best of ${TRIALS}.`;
+  `CPU time. The two take ${TRIALS} turns each, and the middle ratio counts.`;
 
 function makeInputs() {
   const random = new Random(1);
@@ -67,14 +67,14 @@ async function timeKernel(kernel, suite, inputs) {
 }
 
 async function compare(kernel, suite, inputs) {
-  let [modelRate, kernelRate] = [0, 0];
+  const trials = [];
   for (let trial = 0; trial < TRIALS; trial++) {
     const [ours, theirs] = [timeModel(suite, inputs), await timeKernel(kernel, suite, inputs)];
     if (ours.digest !== theirs.digest)
       throw new Error(`the model and the kernel's ${suite} decided differently`);
-    modelRate = Math.max(modelRate, CALLS / ours.cpuUs);
-    kernelRate = Math.max(kernelRate, CALLS / theirs.cpuUs);
+    trials.push([CALLS / ours.cpuUs, CALLS / theirs.cpuUs]);
   }
+  const [modelRate, kernelRate] = trials.sort((a, b) => a[0] / a[1] - b[0] / b[1])[TRIALS >> 1];
   const unit = "million idle calls/s";
   return [
     { name: `${suite}: model`, value: modelRate, unit },
