@@ -15,3 +15,9 @@ test.each([1000, 2 ** 21 + 1, 2 ** 28 + 1])(
     expect(typicalOfTwoModes(6 * deviationUs, deviationUs)).toBe(5 * deviationUs);
   },
 );
+
+test("the widest gap that is still close is not cut short", () => {
+  const sleeps = RecentSleeps.zeroed();
+  for (const sampleUs of [0, 40, 40, 40, 40, 40, 40, 80]) sleeps.add(sampleUs);
+  expect(sleeps.typicalUs).toBe(40);
+});

@@ -23,9 +23,8 @@ const WIDE_HALF_SCALE = WIDE_SCALE / 2n;
 
 /** 0 below 10 us, 1 below 100 us, and so on to 5 from 100 ms. */
 function decadeOf(timerNs: number): number {
-  let decade = 0;
-  for (let edgeNs = 10 * NS_PER_US; decade < DECADES - 1 && timerNs >= edgeNs; edgeNs *= 10) decade++;
-  return decade;
+  // A sum has no branch to mispredict.
+  return +(timerNs >= 1e4) + +(timerNs >= 1e5) + +(timerNs >= 1e6) + +(timerNs >= 1e7) + +(timerNs >= 1e8);
 }
 
 /** Rounded to the nearest microsecond. The product wraps at 64 bits and the result at 32. */

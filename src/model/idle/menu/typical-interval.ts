@@ -27,12 +27,21 @@ function meanIsSixDeviations(samplesUs: readonly number[], meanUs: number): bool
   return BigInt(meanUs) ** 2n > BigInt(DEVIATIONS_SQUARED) * (squares / BigInt(samplesUs.length));
 }
 
+/** A shortcut. Among eight samples, these two alone give a deviation of a quarter of their gap, which is over both bounds. */
+function areFarApart(shortestUs: number, longestUs: number): boolean {
+  return longestUs > 3 * shortestUs + 81;
+}
+
+function meanOf(sortedUs: readonly number[], from: number, to: number): number {
+  let totalUs = 0;
+  for (let at = from; at < to; at++) totalUs += sortedUs[at];
+  return (totalUs / (to - from)) | 0;
+}
+
 /** Judges the samples from index `from` to just before `to`, which ascend. */
 function areClose(sortedUs: readonly number[], from: number, to: number, meanUs: number): boolean {
   const count = to - from;
   const longestUs = sortedUs[to - 1];
-  // So far from the mean, one sample alone puts the deviation over both bounds.
-  if (longestUs - meanUs > 60 + meanUs / 2) return false;
   let squares = 0;
   for (let at = from; at < to; at++) squares += (sortedUs[at] - meanUs) * (sortedUs[at] - meanUs);
   const variance = Math.floor(squares / count);
@@ -43,12 +52,15 @@ function areClose(sortedUs: readonly number[], from: number, to: number, meanUs:
   return isTooNearToTell ? meanIsSixDeviations(sortedUs.slice(from, to), meanUs) : margin > 0;
 }
 
+/** Closes the gap that `old` leaves, then opens one for `value`. Branches here would mostly be mispredicted. */
 function replaceInOrder(sorted: number[], old: number, value: number): void {
-  let at = 0;
-  while (sorted[at] !== old) at++;
-  for (; at > 0 && sorted[at - 1] > value; at--) sorted[at] = sorted[at - 1];
-  for (; at < sorted.length - 1 && sorted[at + 1] < value; at++) sorted[at] = sorted[at + 1];
-  sorted[at] = value;
+  let place = 0;
+  for (let at = 0; at < HISTORY_LENGTH - 1; at++) {
+    sorted[at] = sorted[at + +(sorted[at] >= old)];
+    place += +(sorted[at] < value);
+  }
+  for (let at = HISTORY_LENGTH - 1; at > 0; at--) sorted[at] = sorted[at - +(at > place)];
+  sorted[place] = value;
 }
 
 export class RecentSleeps {
@@ -111,15 +123,16 @@ export class RecentSleeps {
     const { sortedUs } = this;
     let from = 0;
     while (from < HISTORY_LENGTH && sortedUs[from] === BLANK) from++;
-    let totalUs = 0;
-    for (let at = from; at < HISTORY_LENGTH; at++) totalUs += sortedUs[at];
     for (let to = HISTORY_LENGTH; to > from; ) {
-      this.longestUs = sortedUs[to - 1];
-      const meanUs = (totalUs / (to - from)) | 0;
-      if (areClose(sortedUs, from, to, meanUs)) return meanUs;
+      const longestUs = sortedUs[to - 1];
+      if (!areFarApart(sortedUs[from], longestUs)) {
+        const meanUs = meanOf(sortedUs, from, to);
+        this.longestUs = longestUs;
+        if (areClose(sortedUs, from, to, meanUs)) return meanUs;
+      }
       if (to - from <= QUORUM) break;
       // Equal outliers all go at once, even if fewer than six samples are then left.
-      while (to > from && sortedUs[to - 1] === this.longestUs) totalUs -= sortedUs[--to];
+      while (to > from && sortedUs[to - 1] === longestUs) to--;
     }
     return BLANK;
   }
