@@ -78,3 +78,14 @@ test("an output folder on a full disk costs no finding, and is left with no part
   expect(json().notes).toEqual([expect.stringMatching(/not every finding was saved: out\/.*cannot write/)]);
   expect((await shell("find out -type f", cwd)).stdout).toBe("");
 });
+
+test("a read-only output folder costs no finding, and is named", async () => {
+  // Root writes anywhere until it gives up that capability.
+  const asAnyone =
+    process.getuid() === 0 ? "setpriv --bounding-set=-dac_override --inh-caps=-dac_override" : "";
+  const { status, json } = await shell(
+    `mkdir -m 555 out; ${asAnyone} node "$CLI" check ${BUG.join(" ")} --out out --json`,
+  );
+  expect(status).toBe(1);
+  expect(json().notes).toEqual([expect.stringMatching(/not every finding was saved: out\/.*permission/i)]);
+});
