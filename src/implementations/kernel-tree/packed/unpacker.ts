@@ -38,12 +38,13 @@ function fieldCount(record: Readonly<Record<string, unknown>>): number {
 
 export class Unpacker {
   private readonly names: string[] = [];
-  /** The same for equal names, so that a field that comes twice is noticed. */
+  /** To notice a field that comes twice. Equal names share a bit; others that do merely spoil a guess. */
   private readonly nameBits: number[] = [];
   private cells: DataView = new DataView(new ArrayBuffer(0));
   private cellBytes = 0;
   private next = 0;
-  private text = "";
+  private guessedText = "";
+  private unreadText = "";
 
   /** What the frame says. That is `likely` itself if the two are equal, whatever the order of their fields. */
   read({ cells, newNames, text }: Frame, likely?: object): unknown {
@@ -51,14 +52,19 @@ export class Unpacker {
     this.cells = cells;
     this.cellBytes = cells.byteLength;
     this.next = 0;
-    this.text = "";
+    this.guessedText = "";
     // Joining the strings and comparing once is far cheaper than comparing each.
-    if (likely && this.matches(this.take(), likely) && this.next === this.cellBytes && this.text === text)
+    if (
+      likely &&
+      this.matches(this.take(), likely) &&
+      this.next === this.cellBytes &&
+      this.guessedText === text
+    )
       return likely;
     this.next = 0;
-    this.text = text;
+    this.unreadText = text;
     const message = this.value(this.take(), 0);
-    if (this.next < this.cellBytes || this.text !== "") throw damaged();
+    if (this.next < this.cellBytes || this.unreadText !== "") throw damaged();
     return message;
   }
 
@@ -68,14 +74,14 @@ export class Unpacker {
     this.nameBits.push(1 << this.names.indexOf(name));
   }
 
-  /** Of a string, only the length. It adds the string to `text`. */
+  /** A string is matched by its length here, and by its characters once all are joined. */
   private matches(cell: number, wanted: unknown): boolean {
     const kind = this.cells.getUint16(cell + KIND_AT, IS_LITTLE_ENDIAN);
     const number = this.cells.getFloat64(cell + NUMBER_AT, IS_LITTLE_ENDIAN);
     if (typeof wanted === "number") return kind === NUMBER && number === wanted;
     if (typeof wanted === "boolean") return kind === BOOLEAN && (number !== 0) === wanted;
     if (typeof wanted === "string") {
-      this.text += wanted;
+      this.guessedText += wanted;
       return kind === STRING && number === wanted.length;
     }
     if (typeof wanted !== "object" || wanted === null) return kind === NULL && wanted === null;
@@ -100,16 +106,15 @@ export class Unpacker {
     return true;
   }
 
-  /** It takes a string from the start of `text`. */
   private value(cell: number, depth: number): unknown {
     const kind = this.cells.getUint16(cell + KIND_AT, IS_LITTLE_ENDIAN);
     const number = this.cells.getFloat64(cell + NUMBER_AT, IS_LITTLE_ENDIAN);
     if (kind === NUMBER) return number;
     if (kind === BOOLEAN) return number !== 0;
     if (kind === NULL) return null;
-    if (kind === STRING && number <= this.text.length) {
-      const string = this.text.slice(0, number);
-      this.text = this.text.slice(number);
+    if (kind === STRING && number <= this.unreadText.length) {
+      const string = this.unreadText.slice(0, number);
+      this.unreadText = this.unreadText.slice(number);
       return string;
     }
     if (depth > MAX_DEPTH || (kind !== LIST && kind !== RECORD)) throw damaged();
