@@ -10,7 +10,7 @@
  */
 import { endianness } from "node:os";
 
-export const IS_LITTLE_ENDIAN = endianness() === "LE";
+const IS_LITTLE_ENDIAN = endianness() === "LE";
 
 /** No text starts with these bytes, so a stray print is told from a frame. */
 export const MAGIC = 0xfe_fd_fd_fe;
@@ -20,7 +20,34 @@ export const [MAGIC_AT, CELLS_SIZE_AT, NAMES_SIZE_AT, TEXT_SIZE_AT] = [0, 4, 8, 
 export const HEADER_BYTES = 16;
 
 /** Offsets of a cell's u16, u16 and double. */
-export const [KIND_AT, NAME_AT, NUMBER_AT] = [0, 2, 4];
+const [KIND_AT, NAME_AT, NUMBER_AT] = [0, 2, 4];
 export const CELL_BYTES = 12;
 
+/** In the order of the harness's enum json_kind. */
 export const [NULL, BOOLEAN, NUMBER, STRING, LIST, RECORD] = [0, 1, 2, 3, 4, 5];
+
+export function wordAt(bytes: Buffer, at: number): number {
+  return IS_LITTLE_ENDIAN ? bytes.readUInt32LE(at) : bytes.readUInt32BE(at);
+}
+
+export function putWord(view: DataView, at: number, word: number): void {
+  view.setUint32(at, word, IS_LITTLE_ENDIAN);
+}
+
+export function kindOf(view: DataView, cell: number): number {
+  return view.getUint16(cell + KIND_AT, IS_LITTLE_ENDIAN);
+}
+
+export function nameOf(view: DataView, cell: number): number {
+  return view.getUint16(cell + NAME_AT, IS_LITTLE_ENDIAN);
+}
+
+export function numberOf(view: DataView, cell: number): number {
+  return view.getFloat64(cell + NUMBER_AT, IS_LITTLE_ENDIAN);
+}
+
+export function putCell(view: DataView, cell: number, kind: number, name: number, number: number): void {
+  view.setUint16(cell + KIND_AT, kind, IS_LITTLE_ENDIAN);
+  view.setUint16(cell + NAME_AT, name, IS_LITTLE_ENDIAN);
+  view.setFloat64(cell + NUMBER_AT, number, IS_LITTLE_ENDIAN);
+}

@@ -3,18 +3,14 @@ import { excerpt, Garbled, MAX_MESSAGE_BYTES, type Receiver, type Wire } from ".
 import {
   CELLS_SIZE_AT,
   HEADER_BYTES,
-  IS_LITTLE_ENDIAN,
   MAGIC,
   MAGIC_AT,
   NAMES_SIZE_AT,
   TEXT_SIZE_AT,
+  wordAt,
 } from "./format.js";
 import { Packer } from "./packer.js";
 import { type Frame, Unpacker } from "./unpacker.js";
-
-function wordAt(bytes: Buffer, at: number): number {
-  return IS_LITTLE_ENDIAN ? bytes.readUInt32LE(at) : bytes.readUInt32BE(at);
-}
 
 export class PackedWire implements Wire {
   private readonly packer = new Packer();

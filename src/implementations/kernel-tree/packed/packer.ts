@@ -1,20 +1,21 @@
 /** Writes messages as frames. */
-import * as format from "./format.js";
-
-// Local constants are folded into the compiled code, and imported ones are not.
-const {
+import {
   BOOLEAN,
   CELL_BYTES,
-  IS_LITTLE_ENDIAN,
-  KIND_AT,
+  CELLS_SIZE_AT,
+  HEADER_BYTES,
   LIST,
-  NAME_AT,
+  MAGIC,
+  MAGIC_AT,
+  NAMES_SIZE_AT,
   NULL,
   NUMBER,
-  NUMBER_AT,
+  putCell,
+  putWord,
   RECORD,
   STRING,
-} = format;
+  TEXT_SIZE_AT,
+} from "./format.js";
 
 export class Packer {
   private readonly numbers = new Map<string, number>();
@@ -31,13 +32,13 @@ export class Packer {
   }
 
   private frame(message: object): void {
-    const header = this.take(format.HEADER_BYTES);
+    const header = this.take(HEADER_BYTES);
     this.value(message, 0);
-    const cellBytes = this.length - header - format.HEADER_BYTES;
-    this.word(header + format.MAGIC_AT, format.MAGIC);
-    this.word(header + format.CELLS_SIZE_AT, cellBytes);
-    this.word(header + format.NAMES_SIZE_AT, this.characters(this.newNames));
-    this.word(header + format.TEXT_SIZE_AT, this.characters(this.text));
+    const cellBytes = this.length - header - HEADER_BYTES;
+    this.word(header + MAGIC_AT, MAGIC);
+    this.word(header + CELLS_SIZE_AT, cellBytes);
+    this.word(header + NAMES_SIZE_AT, this.characters(this.newNames));
+    this.word(header + TEXT_SIZE_AT, this.characters(this.text));
     this.newNames = this.text = "";
   }
 
@@ -55,7 +56,7 @@ export class Packer {
   }
 
   private record(record: Readonly<Record<string, unknown>>, name: number): void {
-    const cell = this.cell(RECORD, name, 0);
+    const cell = this.take(CELL_BYTES);
     let count = 0;
     for (const field in record) {
       const value = record[field];
@@ -63,7 +64,7 @@ export class Packer {
       this.value(value, this.numbers.get(field) ?? this.define(field));
       count++;
     }
-    this.view.setFloat64(cell + NUMBER_AT, count, IS_LITTLE_ENDIAN);
+    putCell(this.view, cell, RECORD, name, count);
   }
 
   private define(name: string): number {
@@ -71,16 +72,13 @@ export class Packer {
     return this.numbers.set(name, this.numbers.size).size - 1;
   }
 
-  private cell(kind: number, name: number, number: number): number {
+  private cell(kind: number, name: number, number: number): void {
     const at = this.take(CELL_BYTES);
-    this.view.setUint16(at + KIND_AT, kind, IS_LITTLE_ENDIAN);
-    this.view.setUint16(at + NAME_AT, name, IS_LITTLE_ENDIAN);
-    this.view.setFloat64(at + NUMBER_AT, number, IS_LITTLE_ENDIAN);
-    return at;
+    putCell(this.view, at, kind, name, number);
   }
 
   private word(at: number, value: number): void {
-    this.view.setUint32(at, value, IS_LITTLE_ENDIAN);
+    putWord(this.view, at, value);
   }
 
   /** A byte each. The schemas allow other characters than ASCII only in labels, which the harness does not read. */

@@ -1,21 +1,17 @@
 /** Reads frames. Code under test that writes over the harness's memory can make them say anything. */
 import { Garbled } from "../../process/wire.js";
-import * as format from "./format.js";
-
-// Local constants are folded into the compiled code, and imported ones are not.
-const {
+import {
   BOOLEAN,
   CELL_BYTES,
-  IS_LITTLE_ENDIAN,
-  KIND_AT,
+  kindOf,
   LIST,
-  NAME_AT,
   NULL,
   NUMBER,
-  NUMBER_AT,
+  nameOf,
+  numberOf,
   RECORD,
   STRING,
-} = format;
+} from "./format.js";
 
 /** Far more than any answer has, and far less than would use up the stack. */
 const MAX_DEPTH = 16;
@@ -76,8 +72,8 @@ export class Unpacker {
 
   /** A string is matched by its length here, and by its characters once all are joined. */
   private matches(cell: number, wanted: unknown): boolean {
-    const kind = this.cells.getUint16(cell + KIND_AT, IS_LITTLE_ENDIAN);
-    const number = this.cells.getFloat64(cell + NUMBER_AT, IS_LITTLE_ENDIAN);
+    const kind = kindOf(this.cells, cell);
+    const number = numberOf(this.cells, cell);
     if (typeof wanted === "number") return kind === NUMBER && number === wanted;
     if (typeof wanted === "boolean") return kind === BOOLEAN && (number !== 0) === wanted;
     if (typeof wanted === "string") {
@@ -99,7 +95,7 @@ export class Unpacker {
     if (count !== fieldCount(record)) return false;
     for (let left = count, met = 0; left > 0; left--) {
       const cell = this.take();
-      const name = this.nameOf(cell);
+      const name = this.knownNameOf(cell);
       if (met & this.nameBits[name] || !this.matches(cell, record[this.names[name]])) return false;
       met |= this.nameBits[name];
     }
@@ -107,8 +103,8 @@ export class Unpacker {
   }
 
   private value(cell: number, depth: number): unknown {
-    const kind = this.cells.getUint16(cell + KIND_AT, IS_LITTLE_ENDIAN);
-    const number = this.cells.getFloat64(cell + NUMBER_AT, IS_LITTLE_ENDIAN);
+    const kind = kindOf(this.cells, cell);
+    const number = numberOf(this.cells, cell);
     if (kind === NUMBER) return number;
     if (kind === BOOLEAN) return number !== 0;
     if (kind === NULL) return null;
@@ -131,13 +127,13 @@ export class Unpacker {
     const record: Record<string, unknown> = {};
     for (let left = count; left > 0; left--) {
       const cell = this.take();
-      record[this.names[this.nameOf(cell)]] = this.value(cell, depth);
+      record[this.names[this.knownNameOf(cell)]] = this.value(cell, depth);
     }
     return record;
   }
 
-  private nameOf(cell: number): number {
-    const name = this.cells.getUint16(cell + NAME_AT, IS_LITTLE_ENDIAN);
+  private knownNameOf(cell: number): number {
+    const name = nameOf(this.cells, cell);
     if (name >= this.names.length) throw damaged();
     return name;
   }
