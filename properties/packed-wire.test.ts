@@ -17,10 +17,7 @@ const { message } = fc.letrec((tie) => ({
 }));
 
 function received(chunks, guess = undefined, wire = new PackedWire()) {
-  const messages = [];
-  const receiver = { isOpen: true, likelyMessage: () => guess, onMessage: (heard) => messages.push(heard) };
-  for (const chunk of chunks) wire.decode(chunk, receiver);
-  return messages;
+  return chunks.flatMap((chunk) => [...wire.decode(chunk, () => guess)]);
 }
 
 const packed = (...messages) => new PackedWire().encode(messages);

@@ -1,8 +1,10 @@
 /** One life of a child process, as messages out and messages in. */
 import { type Child, type CommandLine, startChild, stopChild } from "../../host/children.js";
-import { Garbled, type Receiver, type Wire } from "./wire.js";
+import { Garbled, type Wire } from "./wire.js";
 
-export interface Listener extends Omit<Receiver, "isOpen"> {
+export interface Listener {
+  readonly likelyMessage?: () => object | undefined;
+  onMessage(message: unknown): void;
   /** Called at most once, and nothing is heard after it. */
   onLoss(cause: string): void;
 }
@@ -11,9 +13,9 @@ const LOG_TAIL_CHARS = 2000;
 /** The end of output and the exit arrive in either order. The exit status says more. */
 const EXIT_GRACE_MS = 200;
 
-export class Channel implements Receiver {
-  isOpen = true;
+export class Channel {
   private readonly child: Child;
+  private isOpen = true;
   private logTail = "";
 
   constructor(
@@ -37,14 +39,6 @@ export class Channel implements Receiver {
 
   send(messages: readonly object[]): void {
     this.child.stdin.write(this.wire.encode(messages));
-  }
-
-  likelyMessage(): object | undefined {
-    return this.listener.likelyMessage?.();
-  }
-
-  onMessage(message: unknown): void {
-    this.listener.onMessage(message);
   }
 
   /** Ends the process, and words a cause with what else is known. */
@@ -75,8 +69,12 @@ export class Channel implements Receiver {
   }
 
   private receive(chunk: Buffer): void {
+    if (!this.isOpen) return;
     try {
-      this.wire.decode(chunk, this);
+      for (const message of this.wire.decode(chunk, this.listener.likelyMessage)) {
+        this.listener.onMessage(message);
+        if (!this.isOpen) return;
+      }
     } catch (error) {
       if (!(error instanceof Garbled)) throw error;
       this.lose(error.message);

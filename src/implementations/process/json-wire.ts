@@ -1,7 +1,7 @@
 /** The protocol as users' programs speak it: one JSON object a line. */
 import { StringDecoder } from "node:string_decoder";
 import { jsonLines } from "./json-lines.js";
-import { excerpt, Garbled, MAX_MESSAGE_BYTES, type Receiver, type Wire } from "./wire.js";
+import { excerpt, Garbled, MAX_MESSAGE_BYTES, type Wire } from "./wire.js";
 
 function parsed(line: string): unknown {
   try {
@@ -19,14 +19,14 @@ export class JsonWire implements Wire {
     return jsonLines(messages);
   }
 
-  decode(chunk: Buffer, receiver: Receiver): void {
+  *decode(chunk: Buffer): Iterable<unknown> {
     const text = this.decoder.write(chunk);
     let start = 0;
-    for (let end = text.indexOf("\n"); end >= 0 && receiver.isOpen; end = text.indexOf("\n", start)) {
+    for (let end = text.indexOf("\n"); end >= 0; end = text.indexOf("\n", start)) {
       const line = this.partialLine + text.slice(start, end);
       this.partialLine = "";
       start = end + 1;
-      if (line.trim() !== "") receiver.onMessage(parsed(line));
+      if (line.trim() !== "") yield parsed(line);
     }
     this.partialLine += text.slice(start);
     if (this.partialLine.length <= MAX_MESSAGE_BYTES) return;

@@ -1,17 +1,14 @@
 /** How messages become bytes and back. A wire serves one life of one process. */
 export interface Wire {
   encode(messages: readonly object[]): Buffer;
-  /** Hands on each message that the chunk completes, while the receiver is open. Throws Garbled. */
-  decode(chunk: Buffer, receiver: Receiver): void;
+  /**
+   * Each message that the chunk completes, read only when it is asked for. Throws Garbled.
+   *
+   * @param likelyMessage - guesses the next one. A wire may give that very object, if the message equals it.
+   */
+  decode(chunk: Buffer, likelyMessage?: () => object | undefined): Iterable<unknown>;
   /** Words what has come of a message that is not complete, if anything has. */
   leftOver(): string | undefined;
-}
-
-export interface Receiver {
-  readonly isOpen: boolean;
-  /** A guess at the next message. A wire may hand on this very object, if the message equals it. */
-  likelyMessage?(): object | undefined;
-  onMessage(message: unknown): void;
 }
 
 /** The process wrote something that is no message. */

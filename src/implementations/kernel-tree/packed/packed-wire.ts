@@ -1,5 +1,5 @@
 /** Cuts the harness's output into frames. */
-import { excerpt, Garbled, MAX_MESSAGE_BYTES, type Receiver, type Wire } from "../../process/wire.js";
+import { excerpt, Garbled, MAX_MESSAGE_BYTES, type Wire } from "../../process/wire.js";
 import {
   CELLS_SIZE_AT,
   HEADER_BYTES,
@@ -23,20 +23,20 @@ export class PackedWire implements Wire {
     return this.packer.frames(messages);
   }
 
-  decode(chunk: Buffer, receiver: Receiver): void {
+  *decode(chunk: Buffer, likelyMessage?: () => object | undefined): Iterable<unknown> {
     this.pieces.push(chunk);
     this.missingBytes -= chunk.length;
     if (this.missingBytes > 0) return;
     const bytes = this.pieces.length === 1 ? chunk : Buffer.concat(this.pieces);
     this.pieces = [];
-    for (let start = 0; start < bytes.length && receiver.isOpen; ) {
+    for (let start = 0; start < bytes.length; ) {
       const end = start + this.sizeAt(bytes, start);
       if (end > bytes.length) {
         this.pieces = [bytes.subarray(start)];
         this.missingBytes = end - bytes.length;
         return;
       }
-      receiver.onMessage(this.unpacker.read(this.frameIn(bytes, start, end), receiver.likelyMessage?.()));
+      yield this.unpacker.read(this.frameIn(bytes, start, end), likelyMessage?.());
       start = end;
     }
   }
