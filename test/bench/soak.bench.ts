@@ -4,8 +4,8 @@ import { once } from "node:events";
 import { mkdtempSync, readFileSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import { shippedPath } from "../../src/files/shipped.js";
 import { median } from "../support/bugs.js";
+import { CLI } from "../support/cli.js";
 import { kernelTree } from "../support/trees.js";
 
 export default async function soak() {
@@ -23,7 +23,7 @@ export default async function soak() {
     "--out",
     out,
   ];
-  const child = spawn(process.execPath, [shippedPath("dist", "cli", "main.js"), ...args], {
+  const child = spawn(process.execPath, [CLI, ...args], {
     stdio: "ignore",
   });
   const samplesMb = [];

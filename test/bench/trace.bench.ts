@@ -4,12 +4,11 @@ import { closeSync, mkdtempSync, openSync, readFileSync, rmSync, writeFileSync, 
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { pathToFileURL } from "node:url";
-import { shippedPath } from "../../src/files/shipped.js";
 import { BOARD, first, healthyRun, printed } from "../support/captures.js";
+import { CLI } from "../support/cli.js";
 
 const GB = 1e9;
 const ROUNDS = 3;
-const CLI = shippedPath("dist", "cli", "main.js");
 
 const READLINE = `let lines = 0;
 require("readline").createInterface({ input: fs.createReadStream(process.argv[1]) }).on("line", () => lines++);`;

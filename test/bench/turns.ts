@@ -8,7 +8,7 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { setTimeout } from "node:timers/promises";
 import { promisify } from "node:util";
-import { shippedPath } from "../../src/files/shipped.js";
+import { CLI } from "../support/cli.js";
 
 const TURN_MS = 100;
 
@@ -24,8 +24,7 @@ function signalFamily(pid, signal) {
 }
 
 function start(launcher, args, out) {
-  const main = shippedPath("dist", "cli", "main.js");
-  const [program, ...rest] = [...launcher, process.execPath, main, "check", "--seed", "1", "--json"];
+  const [program, ...rest] = [...launcher, process.execPath, CLI, "check", "--seed", "1", "--json"];
   return promisify(execFile)(program, [...rest, "--out", out, ...args]);
 }
 
